@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pawl.control.servo import ServoAxis
 
 _ANY_TORQUE = 4 * frame.TORQUE_RATED
+_SHARED = -1  # the brake had a share of the load, so the motor's torque does not weigh it
 
 
 class Sequence:
@@ -202,7 +203,8 @@ class Sequence:
         if self._brake_still_failed():
             self.take_load_back()
         elif calm or axis.timer > self._hold.settle_ticks:
-            self.torque_proof.note_stop(min(axis.feedback.torque, self._carried))
+            if self._carried != _SHARED:
+                self.torque_proof.note_stop(min(axis.feedback.torque, self._carried))
             self._brake_proof.begin(self._motion.way)
             self._hold.to_brake(True)
             axis.enter(codes.PROVE_BRAKE)
@@ -277,6 +279,7 @@ class Sequence:
             self._loop.reset()
             self._motion.way = 0  # it was not driven into the brake, whatever the counts said
             self._hold.holder = MOTOR
+            self._carried = _SHARED
             axis.enter(codes.SET)
         elif catch.caught and axis.course.direction and catch.has_whole_load(needed):
             self._open_brakes(False)

@@ -88,7 +88,7 @@ class LoadWatch:
             elif axis.controller.reaction != codes.ISOLATE:
                 axis.trip(codes.F_MOVED_AT_REST)
             return
-        elif hold.proved or hold.overdue():
+        elif hold.proved or hold.overdue() or blind:  # blind, no later proof could clear it
             self.brake_failed(codes.F_BRAKE_SLIP)
         if axis.may_run():
             sequence.take_load_back()

@@ -190,3 +190,35 @@ def test_a_rescue_that_lands_its_load_does_not_blame_the_drive(name, load, drop)
     rig.hold(5, "down")
     assert rig.body.position == pytest.approx(2 - drop)
     assert not rig.trouble
+
+
+def test_a_load_that_is_caught_with_the_encoder_in_doubt_stays_on_the_motor():
+    """Handed back to the brake, it would have to run away again before anything showed."""
+    rig = Rig("bungee", 260, 75)
+    rig.press("down")
+    rig.wait(0.6)
+    rig.inject("encoder-zero", lasts=1.5)
+    rig.wait(0.7)
+    rig.release("down")
+    rig.until(lambda: rig.state == "holding")
+    rig.wait(0.3)
+    caught_at = rig.body.drive_position
+    rig.wait(4)
+    assert rig.state == "holding"
+    assert rig.body.drive_position == pytest.approx(caught_at, abs=0.005)
+
+
+def test_a_catch_against_the_shut_brake_is_no_measure_of_the_load():
+    rig = Rig("jib", 650)
+    rig.wait(0.5)
+    rig.inject("loadcell-drift")
+    rig.wait(0.5)
+    rig.inject("brake-worn")
+    rig.wait(7.6)
+    rig.tap("reset")
+    rig.wait(0.2)
+    rig.press("rescue")
+    rig.wait(0.1)
+    rig.press("down")
+    rig.until(lambda: rig.brake_released)
+    assert rig.body.motor_torque > 0.5 * rig.body.pull
