@@ -22,6 +22,7 @@ class Hold(Tuned):
     speed_margin: int  # for the roughness of the encoder's speed
     runaway_speed: int  # more than any false counts show
     settle_ticks: int  # at a standstill, after which a brake has shown that it holds
+    weighing_ticks: int  # in which the load cell has shown a pull in full
 
     def __init__(self, settings: dict, encoder: Encoder, brakes: Brakes) -> None:
         super().__init__(settings)
@@ -36,11 +37,14 @@ class Hold(Tuned):
         """`proved`: the brake takes the load at a standstill, so any slip is its failure."""
         self.holder = BRAKE
         self.proved = self.stopped = proved
-        self._ticks = self._drift = 0
+        self._ticks = self._drift = self._dragged = 0
         self._bound = 0 if proved else abs(self._encoder.speed)
 
-    def runs(self, moved: int, blind: bool) -> int:
-        """The way in which the load runs through the brake that should hold it, or 0."""
+    def runs(self, moved: int, blind: bool, gentle: bool) -> int:
+        """The way in which the load runs through the brake that should hold it, or 0.
+
+        `gentle`: the load cell has lately shown no pull that would drag a sound brake.
+        """
         encoder = self._encoder
         speed = abs(encoder.speed)
         if not self.proved:
@@ -58,6 +62,10 @@ class Hold(Tuned):
             return 1 if encoder.speed > 0 else -1
         if blind or self._bound:
             return 0
+        if not self.proved:
+            # Over a slide, the mean pull is what the brake holds. So no bounce excuses this one.
+            self._dragged = self._dragged + 1 if gentle and moved < 0 and self.stopped else 0
+            self.proved = self._dragged > self.weighing_ticks
         self._drift = drift = self._drift + moved
         if abs(drift) <= self.slip_limit * (1 if self.proved else _BOUNCE):
             return 0

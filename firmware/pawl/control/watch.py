@@ -74,7 +74,9 @@ class LoadWatch:
         sequence = axis.sequence
         blind = axis.doubts & DOUBT_ENCODER != 0
         driven = axis.feedback.torque > _DRIVEN
-        way = hold.runs(moved, blind)
+        rope = axis.rope
+        gentle = rope is not None and not (rope.surging or axis.doubts or axis.enabled())
+        way = hold.runs(moved, blind, gentle)
         brakes = axis.brakes
         if (axis.state == codes.BRAKING or blind) and brakes.fitted and brakes.all_stuck_open():
             self.brake_failed(codes.F_BRAKE_NOT_SHUT)

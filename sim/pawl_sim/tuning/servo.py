@@ -50,6 +50,7 @@ def _hold(response: Response, scales: Scales) -> Settings:
         "speed_margin": scales.speed(band / 3 + count * scales.tick_rate / 2),
         "runaway_speed": scales.speed(band),
         "settle_ticks": scales.ticks(1.5),
+        "weighing_ticks": scales.ticks(10 / axis.load_cell.rate) if axis.load_cell else 0,
     }
 
 

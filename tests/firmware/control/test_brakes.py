@@ -275,3 +275,17 @@ def test_a_brake_that_lets_an_emergency_stop_run_on_has_failed_even_if_it_then_h
     stopped_at = rig.body.drive_position
     rig.hold(2, "up")
     assert (rig.limit, rig.body.drive_position) == ("brake-failed", stopped_at)
+
+
+@pytest.mark.parametrize(
+    ("name", "worn"), [("davit", True), ("davit", False), ("bungee", False), ("utility", False)]
+)
+def test_a_bounce_excuses_a_slip_only_if_it_would_drag_a_sound_brake(name, worn):
+    """The davit's worn brake still holds the boat at rest, and gives a little to each bounce."""
+    rig = loaded(name, at=1.8)
+    rig.cruise("up", "fast")
+    if worn:
+        rig.inject("brake-worn")
+    rig.press("estop")
+    rig.wait(2)
+    assert rig.output(frame.OUT_FAILED_BRAKES) == worn
