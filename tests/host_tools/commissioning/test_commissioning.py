@@ -118,6 +118,15 @@ def test_it_can_be_left_and_goes_on_where_it_was_after_a_power_cut(tmp_path, cap
     assert capsys.readouterr().out.count("Passed before") == 3 and len(stored(bench).done) == 9
 
 
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize(("high", "floor"), [(0.5, None), (2.0, 1.45)])
+def test_a_run_that_uses_up_the_way_leaves_the_next_one_room(tmp_path, high, floor):
+    machine = variant("utility", {"axis.hoist.travel.high": f"{high} m"})
+    bench = Bench(machine, tmp_path, at=high - 0.05, floor=floor)
+    guide(bench, "drive")
+    assert stored(bench).done == ["drive"] and not bench.fault
+
+
 def test_the_tool_itself_moves_nothing(tmp_path):
     class Bystander(StandIn):
         def _hold(self, *controls):

@@ -126,5 +126,5 @@ def test_commission_stores_a_zero_and_the_controller_starts_afresh_with_it():
 @pytest.mark.slow
 def test_every_step_of_commission_passes():
     calibration = commission_a_short_winch(None)
-    assert len(calibration.done) == 7
+    assert len(calibration.done) == 9
     assert calibration.axes["hoist"].switch_low / 1e6 == pytest.approx(-0.1, abs=0.005)
