@@ -46,7 +46,9 @@ class Slack(Tuned):
             self._hung = smooth  # a slack rope would be taut by now: it is only the empty hook
 
         self.fall = fall = self._hung - force
-        if force < self._certain or (low and fall > self.landing and (heading or self.found)):
+        # It takes less to stay slack, or one noisy reading would end the creep.
+        landed = fall > self.landing * 3 >> 2 if self.found else heading and fall > self.landing
+        if force < self._certain or (low and landed):
             self._low_readings = min(self._low_readings + 1, self.patience)
         else:
             self._low_readings = 0

@@ -119,6 +119,19 @@ def test_a_load_cell_that_reads_high_still_finds_the_landing(load):
     assert 4.5 - rig.body.drive_position < 0.3
 
 
+def test_a_landing_that_only_just_shows_is_not_forgotten_in_the_noise():
+    rig = Rig("jib", 0, 4, floor=3.81)
+    rig.press("down", "fast")
+    rig.until(lambda: rig.body.position < 3.843)
+    rig.inject("loadcell-offset")
+    rig.until(lambda: rig.limit == "slack-rope")
+    rig.release("down", "fast")
+    rig.wait(5)
+    rig.press("up", "fast")
+    rig.until(lambda: rig.body.tension)
+    assert rig.body.drive_speed < rig.machine.first_axis.motion.slow_speed
+
+
 @pytest.mark.parametrize("referenced", (True, False))
 def test_an_empty_hook_that_reads_3_kg_low_still_lowers(referenced):
     light = {"axis.hoist.tare": "1 kg"}
