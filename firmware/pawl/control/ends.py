@@ -29,6 +29,7 @@ class Ends(Tuned):
         self._datum = axis.controller.bit("datum")
         self.at_high = self.at_low = self._told = False
         self._unproved = 0  # the end that has given a provisional position
+        self._bounced = 0  # the end whose switch closed again before the axis backed off
         self.wrong_end = 0  # one that opened as the axis was driven away from it, and is open still
         self._closed_at = 0
         self._has_closed = False
@@ -89,17 +90,22 @@ class Ends(Tuned):
                 # The switch opened two or three ticks before the debounce let it through.
                 axis.relocate(self._opens_at(end) + axis.encoder.speed * 5 // 2)
                 self._unproved = end
+        elif self._bounced == end and bounce and not axis.doubts:
+            axis.relocate(axis.position)  # it is back on the switch, and may still prove it
+            self._unproved = end
 
     def _closed(self, end: int) -> None:
         axis = self._axis
         self._closed_at = axis.position
         self._has_closed = True
+        self._bounced = 0
         if self.wrong_end == end:
             self.wrong_end = 0
         if self._unproved == end:
             self._unproved = 0
             if axis.heading() * end >= 0 or abs(self._short_of(end)) > self.switch_play:
                 axis.encoder.forget()
+                self._bounced = end
 
     def _short_of(self, end: int) -> int:
         return (self._opens_at(end) - self._axis.position) * end

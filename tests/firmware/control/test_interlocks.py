@@ -180,6 +180,18 @@ def test_after_power_up_it_is_slow_until_a_limit_switch_gives_it_its_position(wa
     assert not rig.trouble
 
 
+@pytest.mark.parametrize(("load", "start"), [(0, 5.8), (4000, 5.85)])
+def test_a_load_that_bounces_off_the_switch_and_back_still_gets_its_position(load, start):
+    rig = Rig("davit", load, start, referenced=False)
+    cam = rig.record(lambda: rig.plant.contacts.ends["hoist"].cam)
+    travel(rig, 6, "up", "fast")
+    assert [struck for struck, _ in groupby(cam)][:4] == [0, 1, 0, 1]
+    assert travel(rig, 3, "down")[1] != "unreferenced"
+    rig.wait(5)
+    assert rig.estimate == pytest.approx(rig.body.position, abs=0.03)
+    assert not rig.trouble
+
+
 @pytest.mark.parametrize("way", ("up", "down"))
 def test_a_limit_switch_that_opens_in_mid_travel_is_a_fault_and_no_reference(way):
     rig = Rig("utility", 50, 5)
