@@ -30,6 +30,7 @@ class Feedback(Tuned):
         self.fluxed = self.quiet = False
         self._fine = self._zero = self._ticks = self._last_enabled = 0
         self._idle = 4 * self.described_idle
+        self._most_idle = _MOST << 2
         self._flux = 4096
         self._per_current = 4096 * TORQUE_RATED // root(TORQUE_RATED**2 - self.described_idle**2)
 
@@ -80,6 +81,11 @@ class Feedback(Tuned):
         self._idle = scale(reading, 4096 + self.idle_rise) if rising else reading
         if self.flux_follows:
             self._flux = min(self._idle * 4096 // described, 4096)
+            return
+        # Such a drive keeps its flux, so a small rise is torque that is left from the last move.
+        if rising:
+            self._idle = max(min(self._idle, self._most_idle), self._idle * 15 >> 4)
+        self._most_idle = self._idle + (self._idle >> 7)
 
     def idle_is_high(self) -> bool:
         """Under V/Hz, a high current at no reference may be the torque that an offset makes."""
