@@ -107,6 +107,8 @@ class Jib(PendantController):
         share = budget >> 1 if reaching and hoist.course.direction else budget
         share = min(share, reach.course.slow_speed) if overloaded else share
         ready = hoist.state == codes.RUN or hoist.state == codes.FLOAT
+        if hoist.rope and hoist.rope.slack.found and hoist.course.direction > 0:
+            ready = False  # the boom waits, so that nothing adds to the creep that takes up slack
         reach.restraint.speed = max(0, min(share, budget - self._speed_of(hoist))) if ready else 0
         reach.course.plan()
         reaching = reach.course.direction != 0

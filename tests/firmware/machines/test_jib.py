@@ -148,3 +148,15 @@ def test_a_blind_catch_opens_no_brake_on_torque_that_pushes_down():
     before = rig.body.position
     rig.hold(3, "down")
     assert rig.body.position < before - 0.01 and not rig.hazards
+
+
+def test_the_boom_waits_while_the_hoist_takes_up_slack():
+    rig = Rig("jib", 200, {"hoist": 3, "reach": 1.5}, floor=2.9)
+    rig.hold(5, "down", "fast")
+    rig.settle()
+    reach = rig.plant.axes["reach"]
+    rig.press("up", "out", "fast")
+    rig.until(lambda: rig.body.tension)
+    assert reach.position == pytest.approx(1.5, abs=0.002)
+    rig.wait(3)
+    assert reach.position > 1.55 and not rig.trouble
