@@ -84,9 +84,10 @@ class Witness:
             self.last_held = self.last_reset = now  # it may finish what it saw before a hang
 
     def faults_latch(self, before, after):
+        reset = self.now - self.last_reset <= DEBOUNCE  # another may trip on the same tick
         if before and not after:
-            self.expect("latch", self.now - self.last_reset <= DEBOUNCE, "cleared with no reset")
-        elif before and after != before:
+            self.expect("latch", reset, "cleared with no reset")
+        elif before and after != before and not reset:
             # A tow's stop button ends every run, and is the cause of nothing.
             self.expect("first", before == codes.F_STOP_BUTTON, f"F{after} replaced F{before}")
 
@@ -144,4 +145,6 @@ class Witness:
                 self.limit_free[name] = self.now
             elif self.now - self.limit_free[name] > to_stop and not self.unruly:
                 stopped = body.drive_speed * sign < 0.06 * motion.speed
-                self.expect("limits", stopped, f"it ran into {name}")
+                # A load that floats there sinks a little when the chain takes its motor away.
+                cut = not (plant.drive_supplied or body.brake_asked)
+                self.expect("limits", stopped or cut, f"it ran into {name}")
