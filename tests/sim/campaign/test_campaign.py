@@ -50,9 +50,8 @@ def test_the_whole_campaign_gives_the_totals_on_the_safety_page(name):
     single = sum(not it.case.hidden for it in unsafe)
     page = SAFETY_PAGE.read_text(encoding="utf-8")
     count = len(outcomes)
-    assert f"| {name} | {count} |" in page
-    if f"| {name} | {count} | {count} |" in page:  # the other rows are of samples
-        assert f"| {count} | {count - len(unsafe)} | {single} | {len(unsafe) - single} |" in page
+    safe, double = count - len(unsafe), len(unsafe) - single
+    assert f"| {name} | {count} | {safe} | {single} | {double} |" in page
 
 
 def test_every_fault_that_can_be_injected_is_tried_on_some_machine():
