@@ -77,16 +77,20 @@ def test_with_no_encoder_the_brake_stays_shut_on_a_dead_motor():
     assert rig.trouble == ["no-torque"] and not any(opened)
 
 
-@pytest.mark.parametrize(("drive", "load"), [("vfd", 500), ("pwm", 100)])
-@pytest.mark.parametrize("after", [0, 1])
-def test_a_motor_that_dies_while_it_lowers_gets_the_brake(drive, load, after):
-    rig = Rig(labelled(drive), load=load)
+def assert_braked_once_it_dies(rig, after):
     rig.press("down", "fast")
     rig.until(lambda: rig.brake_released)
     rig.wait(after)
     rig.inject("drive-dead")
     assert rig.until(lambda: not rig.brake_released) < 0.25
     rig.wait(1)
+
+
+@pytest.mark.parametrize(("drive", "load"), [("vfd", 500), ("pwm", 100)])
+@pytest.mark.parametrize("after", [0, 1])
+def test_a_motor_that_dies_while_it_lowers_gets_the_brake(drive, load, after):
+    rig = Rig(labelled(drive), load=load)
+    assert_braked_once_it_dies(rig, after)
     assert not (rig.hazards or rig.brake_released or rig.body.drive_speed)
 
 
@@ -96,12 +100,7 @@ def test_a_motor_that_dies_while_it_lowers_gets_the_brake(drive, load, after):
 def test_so_does_one_that_dies_under_a_part_load_however_far_its_ramp_has_got(load, after):
     slow = labelled("vfd", motion={"speed": "8 m/min"}, motor={"power": "1.1 kW"})
     rig = Rig(slow, load=load, at=3)
-    rig.press("down", "fast")
-    rig.until(lambda: rig.brake_released)
-    rig.wait(after)
-    rig.inject("drive-dead")
-    assert rig.until(lambda: not rig.brake_released) < 0.25
-    rig.wait(1)
+    assert_braked_once_it_dies(rig, after)
     assert not (rig.hazards or rig.brake_released)
 
 
